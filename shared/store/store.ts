@@ -1,4 +1,5 @@
-import { type ConsumedCapacity, DynamoDBClient, type DynamoDBClientConfig } from "@aws-sdk/client-dynamodb";
+import type { ConsumedCapacity, DynamoDBClient, DynamoDBClientConfig } from "@aws-sdk/client-dynamodb";
+import { newClient } from "./client.ts";
 import type { Layout } from "./layout.ts";
 
 /** What outlives a request: the client, the names of the tables and the layouts read from them. */
@@ -18,14 +19,6 @@ export interface Store extends Connection {
   deadline: number;
   usage: { calls: number; readUnits: number; writeUnits: number };
 }
-
-const newClient = (config: DynamoDBClientConfig) =>
-  new DynamoDBClient({
-    // Retries are the store's own: it must know when a write's outcome is in doubt.
-    maxAttempts: 1,
-    requestHandler: { connectionTimeout: 3_000, requestTimeout: 10_000, throwOnRequestTimeout: true },
-    ...config,
-  });
 
 export function connect(
   tablePrefix: string,
