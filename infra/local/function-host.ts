@@ -8,6 +8,7 @@ import { environmentOf } from "../project/grants.ts";
 import { type Project, type ProjectFunction, timeoutOf, WORK_FOLDER } from "../project/project.ts";
 import { type Address, isAlive, LOCAL_REGION } from "./database.ts";
 import type { Call, Outcome } from "./function-thread.ts";
+import { Pending } from "./pending.ts";
 
 const LAMBDA_REPLY_BYTES = 6 * 2 ** 20;
 // As on Lambda, a bounded heap is collected early. Unbounded, it grows with the machine's memory.
@@ -36,10 +37,9 @@ export class FunctionHost {
   readonly #options: HostOptions;
   readonly #folder: string;
   readonly #bundled = new Map<ProjectFunction, Promise<Omit<Call, "id" | "event">>>();
-  readonly #waiting = new Map<number, (outcome: Outcome) => void>();
-  readonly #running = new Set<Promise<unknown>>();
+  readonly #waiting = new Pending<(outcome: Outcome) => void>();
+  readonly #running = new Pending<Promise<unknown>>();
   #thread: Worker | undefined;
-  #calls = 0;
   closed = false;
 
   constructor(project: Project, options: HostOptions) {
@@ -69,20 +69,19 @@ export class FunctionHost {
   }
 
   invoke(fn: ProjectFunction, event: unknown): Promise<unknown> {
-    const call = this.#invoke(fn, event).finally(() => this.#running.delete(call));
-    this.#running.add(call);
-    return call;
+    const call = this.#invoke(fn, event);
+    const id = this.#running.add(call);
+    return call.finally(() => this.#running.take(id));
   }
 
   async #invoke(fn: ProjectFunction, event: unknown): Promise<unknown> {
     if (this.closed) throw new Error(`${fn.name}: it was reloaded or stopped.`);
     await this.#bundle([fn]);
-    const call = { ...(await this.#bundled.get(fn)), id: ++this.#calls, event };
+    const target = await this.#bundled.get(fn);
     const { json = "null", error } = await new Promise<Outcome>((resolve) => {
-      this.#waiting.set(call.id, resolve);
       this.#thread ??= this.#startThread();
-      this.#thread.postMessage(call);
-    }).finally(() => this.#waiting.delete(call.id));
+      this.#thread.postMessage({ ...target, id: this.#waiting.add(resolve), event });
+    });
     if (error) throw new Error(`${fn.name}: ${error}`);
     if (Buffer.byteLength(json) > LAMBDA_REPLY_BYTES) throw new Error(`${fn.name}: the reply passes Lambda's 6 MB.`);
     return JSON.parse(json);
@@ -107,11 +106,11 @@ export class FunctionHost {
     const file = new URL(`./function-thread${extname(import.meta.url)}`, import.meta.url);
     const thread = new Worker(file, { env, stdout: true, stderr: true, execArgv: [], resourceLimits: HEAP });
     for (const input of [thread.stdout, thread.stderr]) createInterface({ input }).on("line", log);
-    thread.on("message", (outcome: Outcome) => this.#waiting.get(outcome.id)?.(outcome));
+    thread.on("message", (outcome: Outcome) => this.#waiting.take(outcome.id)?.(outcome));
     thread.on("error", (error) => log(`A function crashed: ${error}`));
     thread.on("exit", () => {
       this.#thread = undefined;
-      for (const [id, settle] of this.#waiting) settle({ id, error: "its process ended" });
+      for (const id of this.#waiting.ids()) this.#waiting.take(id)?.({ id, error: "its process ended" });
     });
     return thread;
   }
@@ -119,7 +118,7 @@ export class FunctionHost {
   /** Lets calls in flight finish, unless told not to wait. */
   async close(wait = true): Promise<void> {
     this.closed = true;
-    await Promise.allSettled([...(wait ? this.#running : []), ...this.#bundled.values()]);
+    await Promise.allSettled([...(wait ? this.#running.all() : []), ...this.#bundled.values()]);
     await this.#thread?.terminate();
     rmSync(this.#folder, { recursive: true, force: true });
   }
