@@ -1,6 +1,10 @@
-import { QueryCommand } from "@aws-sdk/lib-dynamodb";
+import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import { DynamoDBDocumentClient, QueryCommand } from "@aws-sdk/lib-dynamodb";
+import { newClient } from "../../../shared/store/client.ts";
 import { jsonReply } from "./bare-handler.ts";
-import { documents } from "./document-client.ts";
+
+export const plainClient = () => new DynamoDBClient();
+export const tunedClient = () => newClient({});
 
 const fromWire = ({ S, B }) => S ?? Buffer.from(B, "base64");
 
@@ -10,7 +14,8 @@ function documentInput(recorded) {
 }
 
 /** The bare SDK sending the very queries that dynafacade was seen to send, with nothing left to plan. */
-export function sameCallsHandler(recorded) {
+export function sameCallsHandler(recorded, client) {
+  const documents = DynamoDBDocumentClient.from(client);
   const inputs = [recorded.find(({ IndexName }) => IndexName), recorded.find(({ IndexName }) => !IndexName)];
   const prepared = inputs.map(documentInput);
   return async () => {

@@ -1,3 +1,5 @@
+import { random } from "../../support/oracle.ts";
+
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.round((values.length - 1) * share)];
 export const median = (values) => quantile(values, 0.5);
 export const sum = (values) => values.reduce((total, each) => total + each, 0);
@@ -9,12 +11,14 @@ export function ratio(samples, baseline) {
   return samples === baseline ? "1" : `${middle} (${low}–${high})`;
 }
 
-/** Each contender's samples. Every round measures them all, starting one further along. */
+/** Each contender's samples. Every round measures them all in a new order, so none always follows a heavy one. */
 export async function interleave(contenders, rounds, measure) {
   const samples = contenders.map(() => []);
+  const { below } = random(1);
   for (let round = 0; round < rounds; round++) {
-    for (let turn = 0; turn < contenders.length; turn++) {
-      const at = (round + turn) % contenders.length;
+    const waiting = [...contenders.keys()];
+    while (waiting.length) {
+      const [at] = waiting.splice(below(waiting.length), 1);
       samples[at].push(await measure(contenders[at]));
     }
   }

@@ -16,6 +16,11 @@ const peakKb = () =>
     ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1])
     : process.resourceUsage().maxRSS;
 
+function youngMb() {
+  const spaces = process.getBuiltinModule("node:v8").getHeapSpaceStatistics();
+  return spaces.find(({ space_name }) => space_name === "new_space").physical_space_size / 2 ** 20;
+}
+
 async function repeat({ event, times, ms = Infinity }) {
   const [deadline, before] = [performance.now() + ms, process.cpuUsage()];
   let done = 0;
@@ -24,7 +29,7 @@ async function repeat({ event, times, ms = Infinity }) {
     if (!reply.includes('"statusCode":200')) throw new Error(reply);
   }
   const { user, system } = process.cpuUsage(before);
-  return { microseconds: (user + system) / done, peakMb: peakKb() / 1024 };
+  return { microseconds: (user + system) / done, peakMb: peakKb() / 1024, youngMb: youngMb() };
 }
 
 for await (const line of process.stdin) {
