@@ -14,6 +14,8 @@ function openExchange(definition: Definition & { route: Route }) {
   const secrets = secretsOf(definition);
   return {
     before({ event, context }: Request & { context: Invocation }) {
+      if (typeof event?.rawPath !== "string" || !event.requestContext)
+        throw new Error("This handler takes the events of an API Gateway HTTP API, in payload format 2.0.");
       event.headers ??= {};
       const parameters = event.rawQueryString ? [...new URLSearchParams(event.rawQueryString)] : [];
       const redactor = new Redactor(secrets);

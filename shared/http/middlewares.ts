@@ -14,6 +14,9 @@ export interface Request {
   internal: { started?: number };
 }
 
+// Without an exchange the fault is in how the handler was invoked, and it goes to Lambda as it is.
+const isOpen = ({ event }: Request) => Boolean(event?.exchange);
+
 /** One line for each request, written last so that it holds the final status. */
 export function requestLog() {
   const write = ({ event, response, error, internal }: Request) => {
@@ -33,13 +36,14 @@ export function requestLog() {
   const before = ({ internal }: Request) => {
     internal.started = performance.now();
   };
-  return { before, after: write, onError: write };
+  return { before, after: write, onError: (request: Request) => (isOpen(request) ? write(request) : undefined) };
 }
 
 export const INTERNAL: Problem = { reason: "internal", message: "Something went wrong on the server.", errors: [] };
 
 export const errorDocuments = (resource: Resource) => ({
   onError(request: Request) {
+    if (!isOpen(request)) return;
     const { error } = request;
     const { redactor, format } = request.event.exchange;
     const { reason, message, errors } = isFailure(error) ? error : INTERNAL;
