@@ -3,6 +3,8 @@ import { defineConfig } from "vitest/config";
 
 const source = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
+const LARGER_AT_SCALE = ["test/e2e/live-change.test.ts", "test/e2e/oracle.test.ts", "test/infra/stack/quotas.test.ts"];
+
 // `--mode scale` runs the tests that need full-size data, which take too long for every change.
 export default defineConfig(({ mode }) => ({
   resolve: {
@@ -13,7 +15,7 @@ export default defineConfig(({ mode }) => ({
     },
   },
   test: {
-    include: mode === "scale" ? ["test/scale/*.scale.ts", "test/e2e/live-change.test.ts"] : ["test/**/*.test.ts"],
+    include: mode === "scale" ? ["test/scale/*.scale.ts", ...LARGER_AT_SCALE] : ["test/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",
     env: { AWS_EC2_METADATA_DISABLED: "true", CDK_DISABLE_CLI_TELEMETRY: "true" },
     maxWorkers: mode === "scale" ? 1 : 2,

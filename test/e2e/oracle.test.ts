@@ -5,7 +5,7 @@ import { holds, paginate, sortRows } from "../support/oracle.ts";
 
 const app = useApp({ root: new URL("../projects/oracle", import.meta.url).pathname });
 const SEED = Number(process.env.SEED ?? 20_260_101);
-const RUNS = Number(process.env.RUNS ?? 1);
+const RUNS = Number(process.env.RUNS ?? (import.meta.env.MODE === "scale" ? 4 : 1));
 
 const long = "é".repeat(130) + "x".repeat(130);
 const TEXTS = [
@@ -191,7 +191,7 @@ describe.each([1, 2])("after round %i of random writes", (round) => {
       const shown = forward.flatMap((body) => body.object ?? body.data.map(({ attributes }) => attributes));
       for (const field of Object.keys(values))
         expect(shown.map((row) => row[field])).toEqual(rows.map((row) => row[field] ?? null));
-    }, 50);
+    }, 25);
   });
 
   test("with shards and a tiny budget, a walk is whole, and all that is short is marked", async () => {
@@ -225,7 +225,7 @@ describe.each([1, 2])("after round %i of random writes", (round) => {
           seen.partial += Number(partial);
         }
       }
-    }, 30);
+    }, 15);
     expect(seen.partial).toBeGreaterThan(0);
     expect(seen.walks).toBeGreaterThan(seen.refused * 3);
   });

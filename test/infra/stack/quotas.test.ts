@@ -5,24 +5,27 @@ import { checkProjectQuotas, checkStackQuotas, TOP_TEMPLATE_BYTES } from "../../
 import { CRUD, resourceFiles, useScratch } from "./support/projects.ts";
 import { synthesize } from "./support/templates.ts";
 
+const RESOURCES = import.meta.env.MODE === "scale" ? 40 : 8;
 const scratch = useScratch();
 const times = (length, make) => Array.from({ length }, (_, at) => make(at));
 let project;
 
 beforeAll(async () => {
   // The longest names make the largest templates.
-  project = await scratch.build(...times(40, (at) => resourceFiles(`r${at}`.padEnd(64, "x"), { actions: CRUD })));
+  project = await scratch.build(
+    ...times(RESOURCES, (at) => resourceFiles(`r${at}`.padEnd(64, "x"), { actions: CRUD })),
+  );
 });
 
 const construct = (changes) =>
   new DynafacadeStack(new App({ outdir: scratch.folder() }), "shop", { project: { ...project, ...changes } });
-const withMore = (count) => [...project.functions, ...project.functions.slice(0, count)];
+const repeated = (all, count) => times(count, (at) => all[at % all.length]);
 
-test("40 resources fit CloudFormation's and API Gateway's quotas", () => {
+test(`${RESOURCES} resources fit CloudFormation's and API Gateway's quotas`, () => {
   const { templates, resources, all } = synthesize(scratch.folder(), { project });
-  expect(all("DynamoDB::Table")).toHaveLength(40);
-  expect(all("ApiGatewayV2::Integration")).toHaveLength(200);
-  expect(all("ApiGatewayV2::Route")).toHaveLength(240);
+  expect(all("DynamoDB::Table")).toHaveLength(RESOURCES);
+  expect(all("ApiGatewayV2::Integration")).toHaveLength(RESOURCES * 5);
+  expect(all("ApiGatewayV2::Route")).toHaveLength(RESOURCES * 6);
   expect(resources.length).toBeLessThanOrEqual(2_500);
   for (const { Resources, Parameters = {}, Outputs = {}, bytes } of templates) {
     expect(Object.keys(Resources).length).toBeLessThanOrEqual(500);
@@ -31,18 +34,18 @@ test("40 resources fit CloudFormation's and API Gateway's quotas", () => {
     expect(bytes).toBeLessThanOrEqual(1_000_000);
     for (const id of Object.keys({ ...Resources, ...Parameters })) expect(id.length).toBeLessThanOrEqual(255);
   }
-  expect(templates[0].bytes).toBeLessThan(TOP_TEMPLATE_BYTES.fixed + 40 * TOP_TEMPLATE_BYTES.perResource);
+  expect(templates[0].bytes).toBeLessThan(TOP_TEMPLATE_BYTES.fixed + RESOURCES * TOP_TEMPLATE_BYTES.perResource);
 });
 
 test("too many routes name the quota, until it is raised", () => {
-  const functions = withMore(55);
+  const functions = repeated(project.functions, 255);
   expect(() => construct({ functions })).toThrow(/306 routes.*allows an API 300.*routeQuota/);
   expect(() => checkProjectQuotas({ ...project, functions }, 306)).not.toThrow();
 });
 
 test("too many integrations or tables say to split the project", () => {
-  expect(() => construct({ functions: withMore(101) })).toThrow(/301 functions serve routes.*Split/);
-  const resources = [...project.resources, ...project.resources];
+  expect(() => construct({ functions: repeated(project.functions, 301) })).toThrow(/301 functions serve routes.*Split/);
+  const resources = repeated(project.resources, 80);
   expect(() => construct({ resources })).toThrow(/80 resources.*1 MB.*Split/);
 });
 
