@@ -3,7 +3,7 @@ import { extname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { Worker } from "node:worker_threads";
 import { chunks } from "../../shared/store/reads.ts";
-import { bundleFunctions, bundlePath } from "../project/bundle.ts";
+import { bundleFunctions, bundlePath, onDemandBundler } from "../project/bundle.ts";
 import { environmentOf } from "../project/grants.ts";
 import { type Project, type ProjectFunction, timeoutOf, WORK_FOLDER } from "../project/project.ts";
 import { type Address, isAlive, LOCAL_REGION } from "./database.ts";
@@ -14,6 +14,8 @@ const LAMBDA_REPLY_BYTES = 6 * 2 ** 20;
 // As on Lambda, a bounded heap is collected early. Unbounded, it grows with the machine's memory.
 const HEAP = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 1_024 };
 const TOPIC = `arn:aws:sns:${LOCAL_REGION}:000000000000:local`;
+
+type Target = Omit<Call, "id" | "event">;
 
 export interface HostOptions {
   database: Address;
@@ -36,7 +38,8 @@ export class FunctionHost {
   readonly project: Project;
   readonly #options: HostOptions;
   readonly #folder: string;
-  readonly #bundled = new Map<ProjectFunction, Promise<Omit<Call, "id" | "event">>>();
+  readonly #onDemand: ReturnType<typeof onDemandBundler>;
+  readonly #bundled = new Map<ProjectFunction, Promise<Target>>();
   readonly #waiting = new Pending<(outcome: Outcome) => void>();
   readonly #running = new Pending<Promise<unknown>>();
   #thread: Worker | undefined;
@@ -46,26 +49,25 @@ export class FunctionHost {
     this.project = project;
     this.#options = options;
     this.#folder = bundleFolder(join(project.root, WORK_FOLDER));
+    this.#onDemand = onDemandBundler(project.root, this.#folder);
   }
 
   /** A few at a time, so that a request never waits for many. */
   async bundleAll(): Promise<void> {
-    for (const functions of chunks(this.project.functions, 5)) if (!this.closed) await this.#bundle(functions);
+    for (const functions of chunks(this.project.functions, 5)) {
+      const missing = functions.filter((fn) => !this.#bundled.has(fn));
+      if (this.closed || !missing.length) continue;
+      const built = bundleFunctions(this.project.root, missing, this.#folder);
+      await Promise.all(missing.map((fn) => this.#remember(fn, built)));
+    }
   }
 
-  async #bundle(functions: ProjectFunction[]): Promise<void> {
-    const { project } = this;
-    const missing = functions.filter((fn) => !this.#bundled.has(fn));
-    const built = missing.length ? bundleFunctions(project.root, missing, this.#folder) : Promise.resolve();
-    for (const fn of missing) {
-      const environment = environmentOf(project, fn, this.#options.database.tablePrefix, TOPIC);
-      const target = { file: bundlePath(this.#folder, fn), environment, seconds: timeoutOf(fn.definition) };
-      this.#bundled.set(
-        fn,
-        built.then(() => target),
-      );
-    }
-    await Promise.all(functions.map((fn) => this.#bundled.get(fn)));
+  #remember(fn: ProjectFunction, built: Promise<void>): Promise<Target> {
+    const environment = environmentOf(this.project, fn, this.#options.database.tablePrefix, TOPIC);
+    const file = bundlePath(this.#folder, fn);
+    const target = built.then(() => ({ file, environment, seconds: timeoutOf(fn.definition) }));
+    this.#bundled.set(fn, target);
+    return target;
   }
 
   invoke(fn: ProjectFunction, event: unknown): Promise<unknown> {
@@ -76,8 +78,7 @@ export class FunctionHost {
 
   async #invoke(fn: ProjectFunction, event: unknown): Promise<unknown> {
     if (this.closed) throw new Error(`${fn.name}: it was reloaded or stopped.`);
-    await this.#bundle([fn]);
-    const target = await this.#bundled.get(fn);
+    const target = await (this.#bundled.get(fn) ?? this.#remember(fn, this.#onDemand.write(fn)));
     const { json = "null", error } = await new Promise<Outcome>((resolve) => {
       this.#thread ??= this.#startThread();
       this.#thread.postMessage({ ...target, id: this.#waiting.add(resolve), event });
@@ -119,7 +120,7 @@ export class FunctionHost {
   async close(wait = true): Promise<void> {
     this.closed = true;
     await Promise.allSettled([...(wait ? this.#running.all() : []), ...this.#bundled.values()]);
-    await this.#thread?.terminate();
+    await Promise.all([this.#thread?.terminate(), this.#onDemand.close()]);
     rmSync(this.#folder, { recursive: true, force: true });
   }
 }

@@ -1,6 +1,7 @@
-import { join } from "node:path";
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import type { BuildOptions, Plugin } from "esbuild";
-import { bundleSources } from "./esbuild.ts";
+import { bundleSources, serialBundler } from "./esbuild.ts";
 import type { ProjectFunction } from "./project.ts";
 
 // Lambda always passes credentials in the environment. The SDK's other providers are a third of its size.
@@ -57,4 +58,15 @@ export async function bundleFunctions(
 ) {
   const sources = new Map(functions.map(({ name, entry }) => [`${name}/index`, entry]));
   await bundleSources(root, sources, { ...LAMBDA_BUILD, outdir: outDir });
+}
+
+/** Writes the same files as `bundleFunctions`, for functions that are needed one by one. */
+export function onDemandBundler(root: string, outDir: string) {
+  const { bundle, close } = serialBundler(root, LAMBDA_BUILD);
+  async function write(fn: Pick<ProjectFunction, "name" | "entry">): Promise<void> {
+    const [file, code] = [bundlePath(outDir, fn), await bundle(fn.entry)];
+    await mkdir(dirname(file), { recursive: true });
+    await writeFile(file, code);
+  }
+  return { write, close };
 }

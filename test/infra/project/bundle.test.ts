@@ -1,0 +1,22 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { bundleFunctions, bundlePath, onDemandBundler } from "../../../infra/project/bundle.ts";
+import { loadProject } from "../../../infra/project/load.ts";
+import { resourceFiles, temporaryProject } from "../../support/project.ts";
+
+test("functions bundled on demand are the deployed ones byte for byte, also after one that fails", async () => {
+  const root = temporaryProject(resourceFiles("books", "title: z.string()", "", ["index", "create"]));
+  const { functions } = await loadProject(root);
+  const [deployed, local] = [join(root, "deployed"), join(root, "local")];
+  await bundleFunctions(root, functions, deployed);
+
+  const bundler = onDemandBundler(root, local);
+  onTestFinished(bundler.close);
+  const broken = bundler.write({ name: "books/broken", entry: 'import "./nowhere.ts";' });
+  await Promise.all([expect(broken).rejects.toThrow(/nowhere\.ts/), ...functions.map(bundler.write)]);
+
+  expect(functions).toHaveLength(2);
+  for (const fn of functions)
+    expect(readFileSync(bundlePath(local, fn)).equals(readFileSync(bundlePath(deployed, fn))), fn.name).toBe(true);
+});
